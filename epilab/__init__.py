@@ -28,12 +28,13 @@ if TYPE_CHECKING:  # editors and type checkers cannot follow __getattr__
     from epilab.analysis.stochastic.master_equation import master_equation
     from epilab.analysis.stochastic.outbreak_sizes import outbreak_sizes
     from epilab.course.exercises.checking import check
-    from epilab.display.diagram import diagram
+    from epilab.display.diagrams.diagram import diagram
     from epilab.display.explorer import explore
     from epilab.display.figure import figure
     from epilab.display.plot import Plot
     from epilab.display.slider import Slider
-    from epilab.model.declaration import Flow, Model, Pulse
+    from epilab.model.declaration import Model
+    from epilab.model.flows import Flow, Pulse
     from epilab.readers.cases import read_cases
     from epilab.readers.contacts import read_contacts
     from epilab.translation import language

@@ -10,9 +10,9 @@ from babel.messages.extract import extract_from_dir
 
 import epilab
 from epilab import catalog, translation
+from epilab.display.diagrams.key import words
+from epilab.display.diagrams.labels import typeset
 from epilab.display.explorer import BUILDING
-from epilab.display.key import words
-from epilab.display.labels import typeset
 from epilab.translation import _, read_catalogue, speaking
 
 SPANISH = read_catalogue(translation.LOCALES / "es.po")

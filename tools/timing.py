@@ -20,7 +20,7 @@ from epilab.course.exercises import primers
 from epilab.course.exercises.cells import CELL_ID
 from epilab.course.exercises.kinds import Choice, Code, Declare, Exercise, Numeric
 from epilab.course.publishing import colab
-from epilab.course.publishing.core_path import CORE, FURTHER
+from epilab.course.publishing.pages.core_path import CORE, FURTHER
 
 WORDS_A_MINUTE = 100  # a formula in a line counts as two words
 # In minutes:

@@ -1,1 +1,1 @@
-"""The mathematics, one topic a file. Nothing here plots or reads files."""
+"""The mathematics, a folder for each subject. Nothing here plots or reads a user's file."""

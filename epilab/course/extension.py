@@ -25,7 +25,7 @@ from epilab.analysis.stochastic.progress import SILENT
 from epilab.course.contents import COURSE, PACKAGE, PRIVATE, book_root, number_of
 from epilab.course.exercises import loading
 from epilab.course.publishing import colab, editions
-from epilab.course.publishing.numbering import keep_numbers
+from epilab.course.publishing.pages.numbering import keep_numbers
 from epilab.course.publishing.refreshing import own_number, read_cells, with_own_exercises
 from epilab.course.publishing.repository import binder_link, locate
 from epilab.display.explorer import BUILDING
@@ -37,7 +37,7 @@ logger = logging.getLogger(__name__)
 def setup(app: Sphinx) -> dict[str, Any]:
     os.environ[BUILDING] = os.environ[SILENT] = "1"  # the notebooks' kernels inherit them
     os.environ[COURSE] = str(app.srcdir)
-    os.environ["PYTHONSTARTUP"] = str(PACKAGE / "course/publishing/kernel_startup.py")
+    os.environ["PYTHONSTARTUP"] = str(PACKAGE / "course/publishing/pages/kernel_startup.py")
     os.environ.setdefault("OMP_NUM_THREADS", "1")  # the notebooks already run side by side
     app.parallel = app.parallel if app.parallel > 1 else min(os.cpu_count() or 1, 4)
     app.connect("builder-inited", vouch_for_extensions)
@@ -51,7 +51,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("env-before-read-docs", check_own_exercises)
     app.connect("source-read", follow_package)
     for hooks in ("languages", "practice", "chapter_map", "searching", "typesetting"):
-        app.setup_extension(f"epilab.course.publishing.{hooks}")
+        app.setup_extension(f"epilab.course.publishing.pages.{hooks}")
     app.connect("env-get-updated", keep_numbers, priority=900)  # after Sphinx has counted
     app.connect("doctree-resolved", add_launch_bar)
     app.add_post_transform(Citations)
@@ -72,7 +72,7 @@ def vouch_for_extensions(app: Sphinx) -> None:
 
 
 def configure(app: Sphinx, config: Config) -> None:
-    config.html_static_path.append(str(PACKAGE / "course/publishing/static"))
+    config.html_static_path.append(str(PACKAGE / "course/publishing/pages/static"))
     theme, source = config.html_theme_options, Path(app.srcdir, config.epilab_original)
     try:
         address, folder = locate(source, theme.get("repository_url") or "")

@@ -1,1 +1,1 @@
-"""Figures, flow diagrams and explorers."""
+"""Plots, figures and explorers. Start with `figure.py`. Flow diagrams are in `diagrams/`."""

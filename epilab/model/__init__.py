@@ -4,7 +4,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from epilab.model.declaration import Flow, Model, Pulse
+    from epilab.model.declaration import Model
+    from epilab.model.flows import Flow, Pulse
 
 __all__ = ["Flow", "Model", "Pulse"]
 

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from epilab.readers.long_matrix import find_long_table, long_matrix
+from epilab.readers.matrices.long_matrix import find_long_table, long_matrix
+from epilab.readers.matrices.wide_matrix import wide_matrix
 from epilab.readers.numerals import read_numbers
 from epilab.readers.table import FilePath, check_choice, is_units, naming, read_table
-from epilab.readers.wide_matrix import wide_matrix
 
 
 def read_contacts(

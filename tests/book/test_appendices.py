@@ -12,7 +12,7 @@ import epilab
 from epilab.course import contents
 from epilab.course.exercises import loading
 from epilab.course.exercises.kinds import kind_of
-from epilab.course.publishing.core_path import ANCHOR
+from epilab.course.publishing.pages.core_path import ANCHOR
 
 BOOK = Path(__file__).parents[2] / "book"
 

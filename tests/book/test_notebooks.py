@@ -15,7 +15,7 @@ from epilab.course.exercises import primers
 from epilab.course.exercises.cells import CELL_ID, PREFIX, answer_source, with_exercises
 from epilab.course.exercises.cells import PLACE as PLACE_MARK
 from epilab.course.exercises.kinds import Answerable, Code, Declare
-from epilab.course.publishing.core_path import CORE, FURTHER
+from epilab.course.publishing.pages.core_path import CORE, FURTHER
 from tools import timing
 
 ROOT = Path(__file__).parents[2]

@@ -101,7 +101,7 @@ def test_a_rebuild_follows_the_remote_and_changes_to_the_package(tmp_path):
     assert printed == "S = 2540"
     assert bar.a["href"] == "https://mybinder.org/v2/gh/a/b/HEAD?urlpath=lab/tree/book/page.ipynb"
 
-    hooks = tmp_path / ".code/epilab/course/publishing/typesetting.py"
+    hooks = tmp_path / ".code/epilab/course/publishing/pages/typesetting.py"
     hooks.write_text(hooks.read_text("utf-8").replace('-whole"', '-whole", "renewed"'), "utf-8")
     build()
     assert "renewed" in (tmp_path / "_build/html/book/prose.html").read_text("utf-8")

@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import gammaincinv
 
-from epilab.analysis.cohorts.matrices import Array
+from epilab.model.arguments import Array
 
 PRIOR_SHAPE, PRIOR_RATE = 1.0, 0.2  # a gamma distribution with mean 5 and deviation 5
 ENOUGH = 11  # cases in a window that bring the posterior's deviation under 0.3 of its mean

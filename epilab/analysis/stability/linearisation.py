@@ -9,8 +9,10 @@ import numpy as np
 import sympy
 
 from epilab.model.arguments import Array
-from epilab.model.declaration import Flow, Model, Structure, structure_of
+from epilab.model.declaration import Model, structure_of
+from epilab.model.flows import Flow
 from epilab.model.python_source import NUMPY, UNBOUNDED, WIDE, function
+from epilab.model.structure import Structure
 from epilab.model.terms import Term
 
 _DIGITS = 340  # so that 1 − exp(−x) keeps its digits for the smallest float x

@@ -13,7 +13,8 @@ from sympy.polys.rings import PolyRing
 from epilab.analysis.stability.exact_roots import Undecided, faces, positive_solutions
 from epilab.analysis.stability.linearisation import value_of
 from epilab.model.arguments import Array
-from epilab.model.declaration import Model, Structure, structure_of
+from epilab.model.declaration import Model, structure_of
+from epilab.model.structure import Structure
 from epilab.model.symbolic import MAX_EXPONENT, fraction
 
 # Conserved populations: the positions of each one's compartments, and its size.

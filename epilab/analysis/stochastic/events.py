@@ -6,8 +6,8 @@ from functools import lru_cache
 import numpy as np
 
 from epilab.model.arguments import Array, state_vector
-from epilab.model.declaration import Structure
 from epilab.model.python_source import NUMPY, define, function, lines, listed
+from epilab.model.structure import Structure
 from epilab.model.terms import Term, given, in_order
 
 # Counts are held as floats, in which adding one person is exact well beyond this.

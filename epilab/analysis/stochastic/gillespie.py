@@ -11,7 +11,8 @@ from epilab.analysis.dynamics.pulses import occasions
 from epilab.analysis.stochastic.ensemble import fill
 from epilab.analysis.stochastic.events import MAX_COUNT, head_counts
 from epilab.model.arguments import Array, time_grid
-from epilab.model.declaration import Model, Structure, structure_of
+from epilab.model.declaration import Model, structure_of
+from epilab.model.structure import Structure
 
 MAX_VALUES = 200_000_000  # in the result: 1.6 GB
 

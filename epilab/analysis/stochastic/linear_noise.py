@@ -14,8 +14,9 @@ from epilab.analysis.dynamics.equations import Equations, SolverError, equations
 from epilab.analysis.dynamics.pulses import Occasion
 from epilab.analysis.dynamics.solver import solve
 from epilab.model.arguments import Array, state_vector, time_grid
-from epilab.model.declaration import Model, Structure, structure_of
+from epilab.model.declaration import Model, structure_of
 from epilab.model.python_source import ARRAYS, function
+from epilab.model.structure import Structure
 from epilab.model.terms import ZERO, Term, given
 from epilab.translation import _
 

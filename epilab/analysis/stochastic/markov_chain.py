@@ -12,7 +12,7 @@ from scipy import sparse
 from epilab.analysis.stochastic.events import invalid_rate, rate_function
 from epilab.analysis.stochastic.progress import Progress
 from epilab.model.arguments import Array
-from epilab.model.declaration import Structure
+from epilab.model.structure import Structure
 
 MAX_STATES = 100_000
 MAX_LOST = 1e-10  # probability that may leave the listed states

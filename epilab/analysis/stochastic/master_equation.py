@@ -14,7 +14,8 @@ from epilab.analysis.dynamics.solver import solve
 from epilab.analysis.stochastic.events import head_counts
 from epilab.analysis.stochastic.markov_chain import MAX_LOST, MAX_STATES, evolve, reachable
 from epilab.model.arguments import Array, compartment_position, time_grid
-from epilab.model.declaration import Model, Structure, refuse_time, structure_of
+from epilab.model.declaration import Model, refuse_time, structure_of
+from epilab.model.structure import Structure
 from epilab.translation import _
 
 MAX_VALUES = 50_000_000  # in the result: 400 MB

@@ -1,1 +1,1 @@
-"""The built pages, the links to them, and a course of one's own (`own_course.py`)."""
+"""A course of one's own, the links to it and its PDF. Start with `own_course.py`."""

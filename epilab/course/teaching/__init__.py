@@ -1,5 +1,5 @@
-"""Personal homework on top of nbgrader.
+"""Personal homework on top of nbgrader. Start with `commands.py`.
 
-Grading folders hold code that imports `hooks.configure` and `marking.mark`, so those two names
-stay where they are. So does the folder's format, which docs/homework.md describes.
+The files here are those that `setting/` and `grading/` share. Grading folders and handouts import
+from `folder`, `hooks`, `marking` and `self_check`, so those four stay where they are.
 """

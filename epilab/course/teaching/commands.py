@@ -79,7 +79,7 @@ def _assign(options: argparse.Namespace) -> None:
         encoding=options.encoding,
     )
 
-    from epilab.course.teaching.assigning import assign, course_of
+    from epilab.course.teaching.setting.assigning import assign, course_of
 
     if options.course:
         chosen: Path | None = course(options.course)
@@ -141,7 +141,7 @@ def _gradebook(
 def _grade(options: argparse.Namespace) -> None:
     assignment = _assignment(options)
 
-    from epilab.course.teaching.grading import grade
+    from epilab.course.teaching.grading.grade import grade
 
     grade(
         assignment, options.downloads, options.timeout, options.regrade, options.force, options.jobs
@@ -152,7 +152,7 @@ def _export(options: argparse.Namespace) -> None:
     assignment = _assignment(options)
     gradebook = _gradebook(options.gradebook, options.separator, options.encoding)
 
-    from epilab.course.teaching.returning import export
+    from epilab.course.teaching.grading.returning import export
 
     export(assignment, gradebook, options.column, options.out_of)
 
@@ -160,7 +160,7 @@ def _export(options: argparse.Namespace) -> None:
 def _pack(options: argparse.Namespace) -> None:
     assignment = _assignment(options)
 
-    from epilab.course.teaching.returning import pack
+    from epilab.course.teaching.grading.returning import pack
 
     pack(assignment, options.what, _gradebook(options.worksheet) if options.worksheet else None)
 

@@ -14,15 +14,15 @@ from nbgrader.utils import is_grade, is_solution
 from traitlets import Unicode
 from traitlets.config import Config
 
-from epilab.course.teaching.doubts import MISHAPS, doubts
-from epilab.course.teaching.feedback_page import LANGUAGE, FeedbackPage
 from epilab.course.teaching.folder import Assignment, read_json
-from epilab.course.teaching.kernels import Contained
+from epilab.course.teaching.grading.doubts import MISHAPS, doubts
+from epilab.course.teaching.grading.feedback_page import LANGUAGE, FeedbackPage
+from epilab.course.teaching.grading.kernels import Contained
+from epilab.course.teaching.grading.restoring import restored
+from epilab.course.teaching.grading.running import error_in, run_twice
 from epilab.course.teaching.keys import language_of, translation
 from epilab.course.teaching.marking import KEYS, PASSED, STUDENT
 from epilab.course.teaching.notebooks import grade_id, literal, personalised
-from epilab.course.teaching.restoring import restored
-from epilab.course.teaching.running import error_in, run_twice
 from epilab.translation import ENGLISH, _, speaking
 
 Step = tuple[NotebookNode, dict[str, Any]]

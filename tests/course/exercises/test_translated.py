@@ -17,8 +17,8 @@ from epilab.course.exercises.kinds import Choice, Code, Declare, Numeric
 from epilab.course.exercises.remarks import remarks, reworded
 from epilab.course.exercises.translated import in_words, passages
 from epilab.course.exercises.typed_answers import page_key, read
-from epilab.course.publishing.forms import number_form
-from epilab.course.publishing.practice import data_script
+from epilab.course.publishing.pages.forms import number_form
+from epilab.course.publishing.pages.practice import data_script
 from epilab.translation import speaking
 
 BOOK = {n: e for c in loading.files() for n, e in loading.exercises_of(c).items()}

@@ -11,7 +11,7 @@ from epilab.course.contents import PACKAGE
 from epilab.course.exercises import spelling, wording
 from epilab.course.exercises.kinds import Part
 from epilab.course.exercises.typed_answers import judge, page_key, read
-from epilab.course.publishing.practice import data_script
+from epilab.course.publishing.pages.practice import data_script
 
 PURE = {
     0.25: ["0,25", ".25", "25 %", "1/4", "¼", "2.5 × 10^-1", "2,5E-1", "2.5 e-1", "2.5e(-1)"]
@@ -144,7 +144,7 @@ def test_generated_arithmetic_has_its_value(written):
 def script(browser):
     page = browser.new_page()
     page.add_script_tag(content=data_script({}))
-    page.add_script_tag(path=PACKAGE / "course/publishing/static/numbers.js")
+    page.add_script_tag(path=PACKAGE / "course/publishing/pages/static/numbers.js")
     return page
 
 

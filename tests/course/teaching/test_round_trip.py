@@ -12,7 +12,7 @@ import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell
 from nbgrader.api import Gradebook
 
-from epilab.course.teaching import kernels
+from epilab.course.teaching.grading import kernels
 
 NAMES = ["One", "Two", "Three", "Four", "Five", "Six", "Núñez_Seven"]
 ROSTER = "Last Name,First Name,Username,Student ID,Email\n" + "".join(

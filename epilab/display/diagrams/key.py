@@ -6,11 +6,11 @@ from collections.abc import Sequence
 
 import sympy
 
-from epilab.display.arrangement import split
-from epilab.display.labels import moved, schedules, wrap, write
-from epilab.model.declaration import Structure
+from epilab.display.diagrams.arrangement import split
+from epilab.display.diagrams.labels import moved, schedules, wrap, write
 from epilab.model.flows import Flow, Pulse
 from epilab.model.notation import name_latex, times_text
+from epilab.model.structure import Structure
 from epilab.translation import _
 
 _MAX_LINES = 45  # of formulas, and again of notes

@@ -8,8 +8,9 @@ import pytest
 
 from epilab.course.exercises import loading
 from epilab.course.exercises.kinds import Choice, Code, Declare, Numeric
-from epilab.course.teaching import keys, notebooks, personal
+from epilab.course.teaching import keys, notebooks
 from epilab.course.teaching.marking import verdict
+from epilab.course.teaching.setting import personal
 
 SECRET = b"a secret of sixteen characters"
 IDS = [f"{n:04}" for n in range(30)]

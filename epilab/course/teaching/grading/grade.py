@@ -8,11 +8,12 @@ from pathlib import Path
 from nbgrader.converters import Autograde, GenerateFeedback
 from traitlets.config import Config
 
-from epilab.course.teaching import converters, table
-from epilab.course.teaching.collecting import collect
+from epilab.course.teaching import converters
 from epilab.course.teaching.folder import Assignment, digest_of, read_json, write, write_json
-from epilab.course.teaching.restoring import COPIED, owners, readable
-from epilab.course.teaching.results import (
+from epilab.course.teaching.grading import table
+from epilab.course.teaching.grading.collecting import collect
+from epilab.course.teaching.grading.restoring import COPIED, owners, readable
+from epilab.course.teaching.grading.results import (
     FAILED,
     GRADED,
     MISSING,
@@ -24,8 +25,8 @@ from epilab.course.teaching.results import (
     results,
     up_to_date,
 )
+from epilab.course.teaching.grading.workers import Workers, cores
 from epilab.course.teaching.terminal import progress_bar, say, say_all
-from epilab.course.teaching.workers import Workers, cores
 
 TABLES = {"csv": table.as_csv, "xlsx": table.as_xlsx}
 PAGES_AT_ONCE = 20  # nbgrader compiles its templates anew for each batch of feedback

@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from epilab.display.arrangement import exchanges, folded, table
-from epilab.display.key import boxes_note, in_lines, listing, pulse_notes
-from epilab.display.labels import abbreviate, typeset, ways_of
-from epilab.display.layout import Ends, Layout, lay_out
-from epilab.display.placement import FEW, Link, Places, place
-from epilab.model.declaration import Structure
+from epilab.display.diagrams.arrangement import exchanges, folded, table
+from epilab.display.diagrams.key import boxes_note, in_lines, listing, pulse_notes
+from epilab.display.diagrams.labels import abbreviate, typeset, ways_of
+from epilab.display.diagrams.layout import Ends, Layout, lay_out
+from epilab.display.diagrams.placement import FEW, Link, Places, place
 from epilab.model.notation import name_latex
+from epilab.model.structure import Structure
 from epilab.translation import _, current
 
 NAME_SIZE = 22

@@ -18,11 +18,12 @@ from epilab.course import contents
 from epilab.course.exercises import loading
 from epilab.course.exercises.kinds import KINDS, Choice, Code, Declare, Exercise, Numeric
 from epilab.course.exercises.units import asked_unit
-from epilab.course.teaching import converters, folder, notebooks, personal, translating
+from epilab.course.teaching import converters, folder, notebooks
 from epilab.course.teaching.folder import Assignment
 from epilab.course.teaching.keys import describe, language_of, problem
 from epilab.course.teaching.marking import verdict
 from epilab.course.teaching.platforms import people
+from epilab.course.teaching.setting import personal, translating
 from epilab.readers.roster import Student
 from epilab.translation import ENGLISH, speaking
 

@@ -1,4 +1,4 @@
-// Checks the forms that publishing/forms.py writes, and announces each exercise that is solved.
+// Checks the forms that forms.py writes, and announces each exercise that is solved.
 (() => {
   const UNANSWERED = [null, epilab.words.unanswered];
 

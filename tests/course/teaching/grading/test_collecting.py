@@ -4,8 +4,8 @@ import zipfile
 import nbformat
 import pytest
 
-from epilab.course.teaching.collecting import collect
 from epilab.course.teaching.folder import Assignment
+from epilab.course.teaching.grading.collecting import collect
 from epilab.course.teaching.platforms.senders import sender
 
 NAMES = {"0042": "Uña Alfa Beta", "7": "Dos Gamma", "a1": "Tres Delta", "a2": "Tres Delta"}

@@ -12,9 +12,9 @@ from matplotlib.transforms import Bbox
 
 from epilab import Model, catalog, diagram
 from epilab.display.colours import colour_of
-from epilab.display.diagram import _arrow
-from epilab.display.labels import abbreviate, typeset, wrap
-from epilab.display.sketch import _sketches, sketches
+from epilab.display.diagrams.diagram import _arrow
+from epilab.display.diagrams.labels import abbreviate, typeset, wrap
+from epilab.display.diagrams.sketch import _sketches, sketches
 from epilab.model.declaration import structure_of
 
 

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from epilab.course.teaching.folder import folder_name
-from epilab.course.teaching.table import as_csv, as_xlsx
+from epilab.course.teaching.grading.table import as_csv, as_xlsx
 
 
 @pytest.mark.parametrize(

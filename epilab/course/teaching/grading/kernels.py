@@ -16,7 +16,7 @@ from nbformat import NotebookNode
 from nbgrader.preprocessors import Execute
 from traitlets import Dict, default
 
-from epilab.course.teaching.forking import Parent
+from epilab.course.teaching.grading.forking import Parent
 from epilab.course.teaching.notebooks import LIBRARIES, grade_id
 
 MAX_TIMEOUTS = 3  # cells of one notebook; at the next, the rest of it is given up

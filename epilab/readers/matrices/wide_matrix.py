@@ -4,8 +4,8 @@ import re
 from collections import Counter
 
 from epilab.readers.cells import Cell, Row, filled
+from epilab.readers.matrices.orientation import find_participants, is_caption, label_key
 from epilab.readers.numerals import is_number
-from epilab.readers.orientation import find_participants, is_caption, label_key
 from epilab.readers.table import is_note, is_total, without_footer
 
 _REMEDY = (

@@ -13,9 +13,9 @@ from matplotlib.path import Path
 from matplotlib.textpath import TextPath
 from numpy.typing import ArrayLike
 
-from epilab.model.declaration import Structure
 from epilab.model.flows import Flow, Pulse
 from epilab.model.notation import Notation, name_latex, pieces, width
+from epilab.model.structure import Structure
 from epilab.model.symbolic import TIME
 from epilab.translation import _
 

@@ -11,7 +11,7 @@ from sphinx.environment import BuildEnvironment
 from epilab.course.exercises import primers, spelling, wording
 from epilab.course.exercises.cells import CELL_ID
 from epilab.course.exercises.kinds import Choice, Numeric
-from epilab.course.publishing.forms import choice_form, number_form
+from epilab.course.publishing.pages.forms import choice_form, number_form
 from epilab.translation import ENGLISH, speaking
 
 DATA = "practice-data.js"  # written by each build
@@ -19,7 +19,7 @@ Cell = dict[str, Any]
 
 
 def setup(app: Sphinx) -> dict[str, bool]:
-    app.setup_extension("epilab.course.publishing.core_path")
+    app.setup_extension("epilab.course.publishing.pages.core_path")
     app.connect("source-read", prepare_notebook)
     app.connect("env-updated", write_data)
     app.add_css_file("practice.css")

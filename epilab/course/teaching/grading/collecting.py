@@ -9,11 +9,11 @@ from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
 from epilab.course.teaching.folder import Assignment, write
+from epilab.course.teaching.grading.restoring import owners, readable
 from epilab.course.teaching.notebooks import STAMP
 from epilab.course.teaching.platforms import downloads as download
 from epilab.course.teaching.platforms.people import Students
 from epilab.course.teaching.platforms.senders import Sender, sender
-from epilab.course.teaching.restoring import owners, readable
 
 
 class Claim(NamedTuple):

@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.sparse.csgraph import shortest_path
 
-from epilab.course.publishing.chapter_map import direct, lay_out
+from epilab.course.publishing.pages.chapter_map import direct, lay_out
 
 books = st.dictionaries(st.integers(1, 18), st.lists(st.integers(1, 18), max_size=5))
 quick = settings(max_examples=60, derandomize=True, deadline=None)

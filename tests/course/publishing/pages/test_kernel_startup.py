@@ -1,7 +1,7 @@
 import nbformat
 from nbclient import execute
 
-from epilab.course.publishing import kernel_startup
+from epilab.course.publishing.pages import kernel_startup
 
 CELLS = [
     "import warnings, pandas as pd, epilab\nwarnings.warn('A fault of the page.')",

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from epilab.readers.cells import Cell, Row, filled, words
+from epilab.readers.matrices.orientation import role
 from epilab.readers.numerals import is_number
-from epilab.readers.orientation import role
 from epilab.readers.table import (
     HEADER_SEARCH,
     check_headed,

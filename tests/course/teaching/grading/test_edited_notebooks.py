@@ -16,10 +16,10 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_output
 from nbgrader.utils import determine_grade
 
 from epilab.course.teaching import marking
-from epilab.course.teaching.doubts import doubts
+from epilab.course.teaching.grading.doubts import doubts
+from epilab.course.teaching.grading.restoring import restored
+from epilab.course.teaching.grading.running import run_twice
 from epilab.course.teaching.notebooks import grade_id
-from epilab.course.teaching.restoring import restored
-from epilab.course.teaching.running import run_twice
 
 NUMBERS = ["1.1", "1.2", "1.3", "1.5"]
 ESSAY = "It settles where the two flows balance."

@@ -6,7 +6,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell
 
 from epilab.course.exercises import loading
 from epilab.course.teaching import keys, notebooks
-from epilab.course.teaching.restoring import readable, restored
+from epilab.course.teaching.grading.restoring import readable, restored
 
 EXERCISES = {number: loading.find(number) for number in ("1.1", "1.2")}
 DESCRIBED = {number: keys.describe(number, e) for number, e in EXERCISES.items()}

@@ -6,11 +6,19 @@ import unicodedata
 import zipfile
 from pathlib import Path
 
-from epilab.course.teaching import converters, table
+from epilab.course.teaching import converters
 from epilab.course.teaching.folder import Assignment, read_json, write
+from epilab.course.teaching.grading import table
+from epilab.course.teaching.grading.results import (
+    GRADED,
+    MISSING,
+    Record,
+    marks_of,
+    results,
+    up_to_date,
+)
 from epilab.course.teaching.platforms.gradebooks import Gradebook, label
 from epilab.course.teaching.platforms.senders import MOODLE
-from epilab.course.teaching.results import GRADED, MISSING, Record, marks_of, results, up_to_date
 from epilab.course.teaching.terminal import say, say_all
 from epilab.readers.table import naming
 

@@ -10,13 +10,14 @@ from matplotlib.transforms import Affine2D
 
 from epilab.display.colours import GREY, INK, colour_of
 from epilab.display.composition import Figure, responsive
-from epilab.display.labels import Lettering, typeset
-from epilab.display.layout import Points
-from epilab.display.sketch import NAME_SIZE, Sketch, sketches
+from epilab.display.diagrams.labels import Lettering, typeset
+from epilab.display.diagrams.layout import Points
+from epilab.display.diagrams.sketch import NAME_SIZE, Sketch, sketches
 from epilab.display.svg import inked, to_svg
-from epilab.model.declaration import Model, Structure, structure_of
+from epilab.model.declaration import Model, structure_of
 from epilab.model.flows import Flow, Pulse
 from epilab.model.notation import name_latex, times_text
+from epilab.model.structure import Structure
 from epilab.translation import N_, _
 
 _KEY_LINE = 26

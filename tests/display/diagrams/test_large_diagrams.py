@@ -7,12 +7,12 @@ import pytest
 from matplotlib.path import Path
 
 from epilab import Model, Pulse, diagram
-from epilab.display.labels import typeset
-from epilab.display.sketch import sketches
+from epilab.display.diagrams.labels import typeset
+from epilab.display.diagrams.sketch import sketches
 from epilab.display.svg import inked
 from epilab.model.declaration import structure_of
-from tests.display import large_models as large
-from tests.display.test_diagram import assert_clear, cohorts, declare
+from tests.display.diagrams import large_models as large
+from tests.display.diagrams.test_diagram import assert_clear, cohorts, declare
 
 
 def both(model):

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from epilab.display.placement import Link, Places
+from epilab.display.diagrams.placement import Link, Places
 
 
 def split(name: str, first: bool = False) -> tuple[str, str]:

@@ -11,10 +11,10 @@ from typing import Any
 from nbformat import NotebookNode
 from nbgrader.utils import determine_grade, is_grade
 
+from epilab.course.teaching.grading.restoring import opening, sets
+from epilab.course.teaching.grading.running import TIMED_OUT, UNTESTED, Report, error_in
 from epilab.course.teaching.marking import FAILED, NOT_RIGHT, PASSED
 from epilab.course.teaching.notebooks import SELF_CHECK, cell_id, grade_id, mark_id
-from epilab.course.teaching.restoring import opening, sets
-from epilab.course.teaching.running import TIMED_OUT, UNTESTED, Report, error_in
 from epilab.course.teaching.self_check import BLANK, UNREAD
 from epilab.translation import N_, _
 

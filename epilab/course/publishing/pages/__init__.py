@@ -1,0 +1,1 @@
+"""What a built page adds to a notebook: the hooks that `course/extension.py` sets up."""

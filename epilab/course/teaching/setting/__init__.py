@@ -1,0 +1,1 @@
+"""Setting homework: the keys, and a notebook for each student. Start with `assigning.py`."""

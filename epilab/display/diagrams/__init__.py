@@ -1,0 +1,1 @@
+"""A model as boxes and arrows. Start with `diagram.py`."""
