@@ -59,16 +59,20 @@ class Structure:
         return tuple(map(self.arithmetic().term, self.trees[: len(self.flows)]))
 
     @cached_property
-    def edges(self) -> dict[Term, Flow | None]:
-        """What the state takes through zero where a rate bends; with the flow, if it jumps."""
+    def bends(self) -> dict[Term, Flow | None]:
+        """What passes through zero where a rate bends; with the flow, if it jumps there."""
         found: dict[Term, Flow | None] = {}
         arithmetic = self.arithmetic()
         for flow, tree in zip(self.flows, self.trees, strict=False):
             arithmetic.term(tree)
             for edge, jumps in arithmetic.edges.items():
-                if edge.varies & ON_STATE and not found.get(edge):
-                    found[edge] = flow if jumps else None
+                found[edge] = found.get(edge) or (flow if jumps else None)
         return found
+
+    @cached_property
+    def edges(self) -> dict[Term, Flow | None]:
+        """The `bends` that depend on the state."""
+        return {edge: flow for edge, flow in self.bends.items() if edge.varies & ON_STATE}
 
     def gradients(self, terms: Sequence[Term]) -> list[dict[int, Term]]:
         """For each term, its derivatives by the position of each compartment that it uses."""

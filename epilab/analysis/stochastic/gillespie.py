@@ -118,8 +118,7 @@ def gillespie(
 
 
 def _check_arrivals(structure: Structure, parameters: Array) -> None:
-    shares = structure.shares(parameters) if structure.pulses else ()
-    for pulse, people in zip(structure.pulses, shares, strict=True):
+    for pulse, people in zip(structure.pulses, structure.shares(parameters), strict=True):
         if not pulse.source and not (abs(people - round(people)) < 1e-9 and people < MAX_COUNT):
             raise ValueError(
                 f"The pulse {pulse} brings {people:g} people, but events move whole people. "

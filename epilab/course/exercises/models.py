@@ -9,14 +9,13 @@ from itertools import chain
 from typing import Any
 
 import numpy as np
-import sympy
 
+from epilab.analysis.dynamics.equations import equations_of
 from epilab.course.exercises import wording
 from epilab.course.exercises.feedback import Feedback, agree, short, unanswered
 from epilab.course.exercises.kinds import Declare
-from epilab.course.exercises.switches import State, further_states, on_a_switch
-from epilab.model import Model
-from epilab.model.declaration import structure_of
+from epilab.course.exercises.switches import State, further_states, on_a_switch, values_at
+from epilab.model.declaration import Model, structure_of
 
 
 def declaration(model: Model) -> dict[str, Any]:
@@ -101,7 +100,8 @@ def _equations(model: Model, right: Model, states: Sequence[State], tolerance: f
         mine, theirs = _changes(model, state), _changes(right, state)
         if not all(map(math.isfinite, theirs.values())):
             continue  # far from the given states, the right model may overflow
-        noise = 1e-12 * max(map(abs, theirs.values()))  # where terms cancel
+        rates = values_at(right, structure_of(right).terms, state)
+        noise = 1e-12 * max(map(abs, rates))  # where flows cancel, as at an equilibrium
         for name, value in theirs.items():
             same = agree(mine[name], value, tolerance) or abs(mine[name] - value) <= noise
             if not (same or on_a_switch(right, state)):
@@ -126,7 +126,7 @@ def _pulses(model: Model, right: Model, tolerance: float) -> str:
 
 def _moves(model: Model) -> dict[tuple[float, str], float]:
     moves: dict[tuple[float, str], float] = defaultdict(float)
-    shares = structure_of(model).shares(model.parameters.values()) if model.pulses else np.zeros(0)
+    shares = structure_of(model).shares(model.parameters.values())
     for pulse, share in zip(model.pulses, shares, strict=True):
         for time in np.ravel(pulse.times):
             moves[float(f"{time:.9g}"), str(pulse)] += float(share)
@@ -135,15 +135,10 @@ def _moves(model: Model) -> dict[tuple[float, str], float]:
 
 def _changes(model: Model, state: Mapping[str, float]) -> dict[str, float]:
     """Each compartment's rate of change in this state."""
-    values = {"t": 0, **model.parameters, **state}
-    numbers = {sympy.Symbol(name): sympy.Float(value) for name, value in values.items()}
-    changes = {}
-    for name, rate in model.equations.items():
-        try:
-            changes[name] = float(rate.xreplace(numbers).evalf())
-        except (TypeError, ValueError, ArithmeticError):  # not a real number
-            changes[name] = math.nan
-    return changes
+    slopes = values_at(
+        model, equations_of(structure_of(model)).slopes[: len(model.compartments)], state
+    )
+    return dict(zip(model.compartments, map(float, slopes), strict=True))
 
 
 def _cause(model: Model, right: Model, compartment: str, tolerance: float) -> str:

@@ -1,35 +1,49 @@
 """Where to compare two models, so that neither can hide a switch between the given states."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from functools import lru_cache
-from itertools import combinations, pairwise
+from functools import lru_cache, partial
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
-import sympy
-from numpy.typing import NDArray
 
-from epilab.model import Model
+from epilab.model.arguments import Array
+from epilab.model.declaration import Model, structure_of
+from epilab.model.python_source import ARRAYS, function
+from epilab.model.terms import ON_TIME, Term
 
 State = Mapping[str, float]
 TIMES = np.concatenate([[0], np.geomspace(1e-4, 1e5, 20_000)])  # where switches are looked for
 SHARES = np.unique([np.geomspace(1e-9, 1, 2000), 1 - np.geomspace(1e-9, 1, 2000)])
-INSIDE = 0.381966  # of the way through an interval: unlike the middle, never a round number
-MOST = 40  # states on one line
+INSIDE = (0.381966, 0.236068, 0.145898)  # of the way through an interval: never a round number
+MOST = 40  # crossings of any one switch on a line
+_function = lru_cache(256)(partial(function, library=ARRAYS))
+
+
+@np.errstate(all="ignore")
+def values_at(model: Model, terms: tuple[Term, ...], state: Mapping[str, Any]) -> list[Any]:
+    """Some of a model's terms in a state, whose entries may be arrays."""
+    x = [np.float64(state[name]) for name in model.compartments]
+    return _function(terms)(
+        x, np.float64(state.get("t", 0)), np.array([*model.parameters.values()])
+    )
 
 
 def further_states(right: Model, other: Model, states: Sequence[State]) -> Iterator[State]:
-    """From each of `states`, one in every interval in which neither model switches.
+    """From each of `states`, some in every interval in which neither model switches.
 
     Either time passes, or people move along one flow of `right`. So totals stay as they are, and
     a constant N still equals S + I + R.
     """
-    switches = [*_switches(right), *_switches(other)]
-    timed = any(r.has(sympy.Symbol("t")) for m in (right, other) for r in m.equations.values())
+    models = right, other
+    switches = [partial(values_at, m, (edge,)) for m in models for edge in structure_of(m).bends]
+    timed = any(term.varies & ON_TIME for m in models for term in structure_of(m).terms)
     for given in states:
         state = {"t": 0.0, **given}
         if timed:
             yield from _along({"t": TIMES}, state, switches, extra=[1, 10, 100, 1000])
+        if on_a_switch(right, state):  # or no state on the lines below would count
+            state["t"] += 1e-4 * (1 + abs(state["t"]))
         for source, target in dict.fromkeys((f.source, f.target) for f in right.flows):
             if source and target:
                 both = state[source] + state[target]
@@ -39,38 +53,14 @@ def further_states(right: Model, other: Model, states: Sequence[State]) -> Itera
 
 def on_a_switch(model: Model, state: State) -> bool:
     """There step(x) and 1 - step(-x) differ, though they give the same solutions."""
-    steps = _switches(model, jumps_only=True)
-    return any(_values(step, {"t": 0.0, **state}) == 0 for step in steps)
-
-
-def _switches(model: Model, jumps_only: bool = False) -> Iterator[sympy.Expr]:
-    """The expressions at whose change of sign a rate jumps or bends."""
-    numbers = {sympy.Symbol(name): sympy.Float(x) for name, x in model.parameters.items()}
-    rates = sympy.Tuple(*model.equations.values())
-    found = [step.args[0] for step in rates.atoms(sympy.Heaviside)]
-    if not jumps_only:
-        found += [size.args[0] for size in rates.atoms(sympy.Abs)]
-        for choice in rates.atoms(sympy.Min, sympy.Max):
-            found += [a - b for a, b in combinations(choice.args, 2)]
-    return (expression.xreplace(numbers) for expression in found)
-
-
-def _values(expression: sympy.Expr, at: Mapping[str, object]) -> NDArray[np.float64]:
-    symbols = list(expression.free_symbols)
-    arguments = np.broadcast_arrays(*(np.asarray(at[s.name], dtype=float) for s in symbols))
-    with np.errstate(all="ignore"):
-        return np.asarray(_compiled(expression, tuple(symbols))(*arguments))
-
-
-@lru_cache(256)
-def _compiled(expression: sympy.Expr, symbols: tuple[sympy.Symbol, ...]) -> Callable[..., Any]:
-    return sympy.lambdify(symbols, expression, "numpy", dummify=True)  # type: ignore[no-any-return]
+    jumps = tuple(edge for edge, flow in structure_of(model).bends.items() if flow)
+    return any(abs(value) < 1e-14 for value in values_at(model, jumps, state))
 
 
 def _along(
-    line: Mapping[str, NDArray[np.float64]],
+    line: Mapping[str, Array],
     state: State,
-    switches: Sequence[sympy.Expr],
+    switches: Sequence[Callable[[Mapping[str, Any]], list[Any]]],
     extra: Sequence[float],
 ) -> Iterator[State]:
     """States on a line of grid points, on which a place is a fractional index."""
@@ -82,16 +72,15 @@ def _along(
 
     edges = [float(np.interp(value, last, grid)) for value in extra]
     for switch in switches:
-        if any(symbol.name in line for symbol in switch.free_symbols):
-            on = _values(switch, at(grid)) >= 0
-            changes = np.flatnonzero(on[:-1] != on[1:])[:MOST]
-            low, high = changes + 0.0, changes + 1.0
-            for _ in range(30):  # bisection
-                same = (_values(switch, at(middle := (low + high) / 2)) >= 0) == on[changes]
-                low, high = np.where(same, middle, low), np.where(same, high, middle)
-            edges += high.tolist()
-    if edges:
-        for start, end in list(pairwise(sorted([0, *edges, grid[-1]])))[:MOST]:
-            # Two switches that agree to six figures are one.
-            if np.interp(end, grid, last) > (1 + 1e-6) * np.interp(start, grid, last):
-                yield {name: float(x) for name, x in at(start + INSIDE * (end - start)).items()}
+        on = np.broadcast_to(switch(at(grid))[0] >= 0, grid.shape)
+        changes = np.flatnonzero(on[:-1] != on[1:])[:MOST]
+        low, high = changes + 0.0, changes + 1.0
+        for _ in range(30):  # bisection
+            same = (switch(at(middle := (low + high) / 2))[0] >= 0) == on[changes]
+            low, high = np.where(same, middle, low), np.where(same, high, middle)
+        edges += high.tolist()
+    for start, end in pairwise(sorted([0, *edges, grid[-1]]) if edges else []):
+        # Two switches that agree to six figures are one.
+        if np.interp(end, grid, last) > (1 + 1e-6) * np.interp(start, grid, last):
+            for share in INSIDE:
+                yield {name: float(x) for name, x in at(start + share * (end - start)).items()}

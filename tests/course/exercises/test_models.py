@@ -109,6 +109,62 @@ def test_a_term_time_switch_is_followed_from_week_to_week():
     assert not check(weekly("beta*S*I*step(5 - mod(t, 7.01))"), exercise)
 
 
+@pytest.mark.parametrize(
+    "factor",
+    [
+        "(1 - step(t - 300)/2)",
+        "(1 + step(t - 2000)*step(2003 - t))",
+        "(1 + exp(-(t - 500)^2))",
+        "(1 + max(0, t - 400)/100)",
+    ],
+)
+@pytest.mark.parametrize("usual", ["1", "(1 - step(mod(t, 7) - 5)/3)"])
+def test_a_late_change_is_seen_behind_any_number_of_weekends(usual, factor):
+    def plain():
+        return model(("S", "I", f"beta*S*I*{usual}"), RECOVERY)
+
+    def changed():
+        return model(("S", "I", f"beta*S*I*{usual}*{factor}"), RECOVERY)
+
+    assert check(changed(), replace(SIS, reference=changed))
+    assert not check(plain(), replace(SIS, reference=changed))
+    assert not check(changed(), replace(SIS, reference=plain))
+
+
+@pytest.mark.parametrize(
+    ("right", "other"),
+    [
+        ("(1 + tanh((t - 50)/4))/2", "1/(1 + exp((50 - t)/2))"),
+        ("exp(t - 900)/(1 + exp(t - 900))", "1/(1 + exp(900 - t))"),
+        ("mod(t, 7)/7", "mod(t/7, 1)"),
+        ("1 - exp(-(I - 0.2)^2)", "1 - 1/exp((0.2 - I)^2)"),
+    ],
+)
+def test_one_curve_passes_in_either_spelling(right, other):
+    def declared(factor):
+        return lambda: model(("S", "I", f"beta*S*I*({factor})"), RECOVERY)
+
+    for first, second in ((right, other), (other, right)):
+        assert check(declared(second)(), replace(SIS, reference=declared(first)))
+
+
+def test_a_limit_on_care_is_checked_though_the_only_state_is_on_a_switch():
+    exercise = replace(CAMPAIGN, states=STATES[1:])
+    assert check(campaign(contact="beta/2*(1 + step(30 - t))"), exercise)
+    assert not check(campaign(care="min(I, 21)"), exercise)
+
+
+@pytest.mark.parametrize("rate", ["beta*S*I", "I*(beta*S)", "S*I*beta/7*7", "beta*(I - I^2)"])
+@pytest.mark.parametrize("gamma", [0.3, 0.7, 1.1, 2.3])
+def test_a_right_model_passes_at_an_equilibrium_where_only_rounding_is_left(rate, gamma):
+    at_rest = {"S": gamma / 3, "I": 1 - gamma / 3}
+    exercise = replace(
+        SIS, reference=lambda: model(INFECTION, RECOVERY, gamma=gamma), states=[at_rest]
+    )
+    assert check(model(("S", "I", rate), RECOVERY, gamma=gamma), exercise)
+    assert not check(model(("S", "I", rate), RECOVERY, gamma=gamma * 1.00001), exercise)
+
+
 def test_a_measure_sees_what_the_equations_do_not():
     measured = replace(SIS, measures={"Flows": lambda declared: len(declared.flows)})
     split = model(INFECTION, ("I", "S", "gamma*I/4"), ("I", "S", "3*gamma*I/4"))
