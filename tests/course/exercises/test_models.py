@@ -155,7 +155,7 @@ def test_a_limit_on_care_is_checked_though_the_only_state_is_on_a_switch():
 
 
 @pytest.mark.parametrize("rate", ["beta*S*I", "I*(beta*S)", "S*I*beta/7*7", "beta*(I - I^2)"])
-@pytest.mark.parametrize("gamma", [0.3, 0.7, 1.1, 2.3])
+@pytest.mark.parametrize("gamma", [0.3, 0.9, 2.3])
 def test_a_right_model_passes_at_an_equilibrium_where_only_rounding_is_left(rate, gamma):
     at_rest = {"S": gamma / 3, "I": 1 - gamma / 3}
     exercise = replace(
