@@ -6,6 +6,7 @@ and Wanner, 1993, section II.10). Whatever does not suit it, it leaves to LSODA:
 numbers beyond a float's range, and the explanation of every failure.
 """
 
+from enum import IntEnum
 from functools import lru_cache
 from typing import Any
 
@@ -20,11 +21,13 @@ from epilab.model.terms import CLOCK, ON_TIME, Term, given, in_order
 
 TOLERANCE = 1e-9  # the relative error allowed in one step
 _BETWEEN = 2e-8  # and in the rows between its ends, where mild stiffness can make it far larger
-_OPERATIONS = ["multiply", "add", "subtract", "divide", "times", "min", "max", "power", "step"]
-_OPERATIONS += ["exp", "expm1", "log", "log1p", "sin", "cos", "tanh", "mod"]
 _TINY, _HUGE = 1e-280, 1e250
 _PATIENCE = 250_000  # steps without reaching a row or a stop, before LSODA has a try
 _jitable = register_jitable(error_model="numpy", forceinline=True)
+Op = IntEnum(
+    "Op",
+    "multiply add subtract divide times min max power step exp expm1 log log1p sin cos tanh mod",
+)
 
 
 def advance(run: Run, lasts: Array, stops: Array) -> None:
@@ -59,15 +62,9 @@ def _program(equations: Equations) -> tuple[Any, ...]:
             steady.add(term)
 
     def instructions(terms: list[Term]) -> Any:
+        steps = [x for x in terms if x.arguments]
         code = [
-            (
-                _OPERATIONS.index(x.operation),
-                place[x.arguments[0]],
-                place[x.arguments[-1]],
-                place[x],
-            )
-            for x in terms
-            if x.arguments
+            (Op[x.operation], *map(place.get, (x.arguments[0], x.arguments[-1], x))) for x in steps
         ]
         return np.array(code, dtype=np.uint32).reshape(-1, 4)
 
@@ -83,27 +80,27 @@ def _program(equations: Equations) -> tuple[Any, ...]:
 @_jitable
 def _execute(code: Any, r: Array) -> None:
     for k in range(len(code)):
-        operation, a, b = code[k, 0], r[code[k, 1]], r[code[k, 2]]
-        if operation == 0:
+        op, a, b = code[k, 0], r[code[k, 1]], r[code[k, 2]]
+        if op == Op.multiply:
             x = a * b
-        elif operation < 4:
-            x = a + b if operation == 1 else a - b if operation == 2 else a / b
-        elif operation == 4:
+        elif op <= Op.divide:
+            x = a + b if op == Op.add else a - b if op == Op.subtract else a / b
+        elif op == Op.times:
             x = a * b if a != 0 else 0.0
-        elif operation < 7:
-            x = np.minimum(a, b) if operation == 5 else np.maximum(a, b)
-        elif operation == 7:
+        elif op <= Op.max:
+            x = np.minimum(a, b) if op == Op.min else np.maximum(a, b)
+        elif op == Op.power:
             x = a**b if abs(a**b) < np.inf else np.nan  # dividing by it would hide an overflow
-        elif operation == 8:
+        elif op == Op.step:
             x = 1.0 if a >= 0 else 0.0 if a < 0 else a
-        elif operation < 11:
-            x = np.exp(a) if operation == 9 else np.expm1(a)
-        elif operation < 13:
-            x = np.log(a) if operation == 11 else np.log1p(a)
-        elif operation < 15:
-            x = np.sin(a) if operation == 13 else np.cos(a)
+        elif op <= Op.expm1:
+            x = np.exp(a) if op == Op.exp else np.expm1(a)
+        elif op <= Op.log1p:
+            x = np.log(a) if op == Op.log else np.log1p(a)
+        elif op <= Op.cos:
+            x = np.sin(a) if op == Op.sin else np.cos(a)
         else:
-            x = np.tanh(a) if operation == 15 else a % b
+            x = np.tanh(a) if op == Op.tanh else a % b
         r[code[k, 3]] = x
 
 
@@ -164,6 +161,40 @@ def _after(times: Array, row: int, t: float) -> int:
     return row
 
 
+@_jitable
+def _stage(
+    stage: int, step: float, state: Array, y: Array, k: Array, code: Any, r: Array, results: Any
+) -> None:
+    """Fill in one stage of a step, y[stage], from the slopes before it; and its own slopes."""
+    for i in range(len(state)):
+        total = 0.0
+        for j in range(stage):
+            total += tableau.A[stage, j] * k[j, i]
+        y[stage, i] = r[1 + i] = state[i] + step * total
+    _execute(code, r)
+    for i in range(len(state)):
+        k[stage, i] = r[results[i]]
+
+
+@_jitable
+def _shortest_step(longest: float, state: Array, slopes: Array) -> float:
+    """A tiny share of the time in which any variable changes by its own size."""
+    for i in range(len(state)):
+        if state[i] > 0:
+            longest = min(longest, state[i] / abs(slopes[i]))
+    return 1e-10 * longest
+
+
+@_jitable
+def _out_of_range(state: Array, after: Array, relative: Any, forced: bool) -> bool:
+    """Whether a step leaves a number too large, or sinking too low to keep its digits."""
+    for i in range(len(state)):
+        sinking = relative[i] and after[i] < min(state[i], _TINY) and not forced
+        if sinking or not abs(after[i]) < _HUGE:
+            return True
+    return False
+
+
 @compiled
 def _steps(
     steady: Any, changing: Any, r: Array, results: Any, relative: Any, absolute: Array, size: int,
@@ -191,40 +222,27 @@ def _steps(
         step, error, largest, stiffness, lowest = end - t, np.nan, 0.0, 0.0, 0.0
         for stage in range(1 if known else 0, 16):
             r[0] = min(t + tableau.C[stage] * step, lasts[piece])
-            for i in range(len(state)):
-                total = 0.0
-                for j in range(stage):
-                    total += tableau.A[stage, j] * k[j, i]
-                y[stage, i] = r[1 + i] = state[i] + step * total
-                lowest = min(lowest, r[1 + i] if i < size else 0.0)
-            _execute(changing, r)
-            for i in range(len(state)):
-                k[stage, i] = r[results[i]]
+            _stage(stage, step, state, y, k, changing, r, results)
+            for i in range(size):
+                lowest = min(lowest, y[stage, i])
             if stage == 12:
                 error, largest, stiffness = _error(step, y, k, relative, absolute)
                 if times[row] > end or (error > 1 and h > moment):
                     break
             elif stage == 15:
                 error = np.maximum(error, _stray(step, y, k, relative, absolute))
-        if not moment:
-            moment = h
-            for i in range(len(state)):
-                moment = min(moment, state[i] / abs(k[0, i])) if state[i] > 0 else moment
-            moment *= 1e-10
-        moment, known, effort = max(moment, 1e-14 * abs(t)), True, effort + 1
+        moment = max(moment or _shortest_step(h, state, k[0]), 1e-14 * abs(t))
+        known, effort = True, effort + 1
 
         # What rises from nothing has no relative error to speak of. It is let through for a moment.
         forced = error > 1 and h <= moment and largest <= negligible
         if (error <= 1 or forced) and lowest >= -100 * negligible:
-            last, beyond = _after(times, row, end), False
+            if _out_of_range(state, y[12], relative, forced):
+                break
+            last = _after(times, row, end)
             for i in range(len(state)):
                 if last > row:
                     _interpolate(t, step, y[:, i], k[:, i], times[row:last], table[i, row:last])
-                sinking = relative[i] and y[12, i] < min(state[i], _TINY) and not forced
-                beyond |= sinking or not abs(y[12, i]) < _HUGE
-            if beyond:
-                break
-            for i in range(len(state)):
                 state[i] = y[0, i] = max(y[12, i], 0.0) if relative[i] else y[12, i]
                 k[0, i] = k[12, i]
             effort = (effort + 200 * forced) * (last == row)
