@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import lru_cache, partial
-from itertools import pairwise
+from itertools import compress, pairwise
 from typing import Any
 
 import numpy as np
 
+from epilab.analysis.cohorts.matrices import reachable
 from epilab.model.arguments import Array
 from epilab.model.declaration import Model, structure_of
 from epilab.model.python_source import ARRAYS, function
@@ -15,6 +16,7 @@ from epilab.model.terms import ON_TIME, Term
 State = Mapping[str, float]
 TIMES = np.concatenate([[0], np.geomspace(1e-4, 1e5, 20_000)])  # where switches are looked for
 SHARES = np.unique([np.geomspace(1e-9, 1, 2000), 1 - np.geomspace(1e-9, 1, 2000)])
+SIZES = np.geomspace(1e-12, 1e15, 4000)
 INSIDE = (0.381966, 0.236068, 0.145898)  # of the way through an interval: never a round number
 MOST = 40  # crossings of any one switch on a line
 _function = lru_cache(256)(partial(function, library=ARRAYS))
@@ -30,11 +32,7 @@ def values_at(model: Model, terms: tuple[Term, ...], state: Mapping[str, Any]) -
 
 
 def further_states(right: Model, other: Model, states: Sequence[State]) -> Iterator[State]:
-    """From each of `states`, some in every interval in which neither model switches.
-
-    Either time passes, or people move along one flow of `right`. So totals stay as they are, and
-    a constant N still equals S + I + R.
-    """
+    """From each of `states`, some in every interval in which neither model switches."""
     models = right, other
     switches = [partial(values_at, m, (edge,)) for m in models for edge in structure_of(m).bends]
     timed = any(term.varies & ON_TIME for m in models for term in structure_of(m).terms)
@@ -44,11 +42,25 @@ def further_states(right: Model, other: Model, states: Sequence[State]) -> Itera
             yield from _along({"t": TIMES}, state, switches, extra=[1, 10, 100, 1000])
         if on_a_switch(right, state):  # or no state on the lines below would count
             state["t"] += 1e-4 * (1 + abs(state["t"]))
-        for source, target in dict.fromkeys((f.source, f.target) for f in right.flows):
-            if source and target:
-                both = state[source] + state[target]
-                line = {source: both * (1 - SHARES), target: both * SHARES}
-                yield from _along(line, state, switches, extra=[])
+        for line in _lines(right, state):
+            yield from _along(line, state, switches, extra=[])
+
+
+def _lines(model: Model, state: State) -> Iterator[dict[str, Array]]:
+    """Each compartment in turn fills up from the largest one of its population.
+
+    So totals stay as they are, and a constant N still equals S + I + R. A compartment that
+    exchanges with no other, such as germs in water, takes every size.
+    """
+    structure, names = structure_of(model), model.compartments
+    ends = np.abs(structure.moves([*model.flows, *model.pulses]))
+    for name, linked in zip(names, reachable(ends @ ends.T * 1.0), strict=True):
+        largest = max(compress(names, linked), key=state.__getitem__)
+        if largest != name:
+            both = state[largest] + state[name]
+            yield {largest: both * (1 - SHARES), name: both * SHARES}
+        elif linked.sum() == 1:
+            yield {name: SIZES}
 
 
 def on_a_switch(model: Model, state: State) -> bool:

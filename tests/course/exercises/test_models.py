@@ -165,6 +165,20 @@ def test_a_right_model_passes_at_an_equilibrium_where_only_rounding_is_left(rate
     assert not check(model(("S", "I", rate), RECOVERY, gamma=gamma * 1.00001), exercise)
 
 
+def cholera(care="min(I, 20)", dose="min(W, 5000)", N="S + E + I + R"):
+    flows = [("S", "E", f"S*{dose}/N/100"), ("E", "I", "E/2"), ("I", "R", f"I/5 + {care}/10")]
+    flows += [epilab.Flow(None, "W", "10*I", new_infection=False), ("W", None, "W/30")]
+    return epilab.Model(flows, ["E", "I", "W"], {}, {"N": N})
+
+
+def test_a_threshold_far_from_the_given_state_is_found_in_people_and_in_water():
+    early = [{"S": 997, "E": 1, "I": 1, "R": 1, "W": 3}]
+    exercise = Declare(number="1.97", reference=cholera, states=early, **TEXTS)
+    assert check(cholera(N="1000", dose="(W - max(0, W - 5000))"), exercise)
+    for changes in ({"care": "I"}, {"care": "min(I, 25)"}, {"dose": "W"}, {"dose": "min(W, 500)"}):
+        assert not check(cholera(**changes), exercise)
+
+
 def test_a_measure_sees_what_the_equations_do_not():
     measured = replace(SIS, measures={"Flows": lambda declared: len(declared.flows)})
     split = model(INFECTION, ("I", "S", "gamma*I/4"), ("I", "S", "3*gamma*I/4"))
