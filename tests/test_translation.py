@@ -11,8 +11,9 @@ from babel.messages.extract import extract_from_dir
 import epilab
 from epilab import catalog, translation
 from epilab.display.diagrams.key import words
-from epilab.display.diagrams.labels import typeset
+from epilab.display.diagrams.labels import abbreviate, typeset
 from epilab.display.explorer import BUILDING
+from epilab.model.declaration import structure_of
 from epilab.translation import _, read_catalogue, speaking
 
 SPANISH = read_catalogue(translation.LOCALES / "es.po")
@@ -112,6 +113,17 @@ def test_a_diagram_is_drawn_afresh_in_each_language():
         spanish = epilab.diagram(PULSED)
     assert spanish.alt.startswith("Diagrama de flujos. De S a I con tasa b*S*I. Salida de I con")
     assert spanish.body != english.body == epilab.diagram(PULSED).body
+
+
+def test_the_arrow_of_a_pulse_gives_its_times_in_the_language_in_use():
+    pulses = [("S", "V", 0.5, [10]), ("I", "V", 0.2, [20])]
+    model = epilab.Model([("S", "I", "S*I")], ["I"], {}, pulses=pulses)
+    with speaking("es"):
+        labels, _key = abbreviate(structure_of(model), 13)
+    assert [label.partition(r"\;")[2] for label in labels[1:]] == [
+        r"\mathrm{en}\;t_{1}",
+        r"\mathrm{en}\;t_{2}",
+    ]
 
 
 @pytest.mark.parametrize(

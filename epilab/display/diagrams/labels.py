@@ -121,8 +121,9 @@ def abbreviate(
     key = [f"{name_latex(name.name)} = {written(value)}" for name, value in definitions.items()]
     labels = [written(short.get(rate, rate)) for rate in rates]
     if len(when := schedules(structure)) > 1:
+        at = _("at")
         for k, pulse in enumerate(structure.pulses, len(structure.flows)):
-            labels[k] += rf"\;\mathrm{{at}}\;{name_latex(when[pulse.times])}"
+            labels[k] += rf"\;\mathrm{{{at}}}\;{name_latex(when[pulse.times])}"
     return [labels[k] for k in chosen], key
 
 
