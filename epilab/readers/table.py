@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
@@ -160,28 +160,3 @@ def check_headed(header: Row, body: list[Row]) -> None:
                 f"There is no heading above {extra[0]}. Add one; or, if a cell of that row "
                 "contains the separator, put it in quotation marks or give `separator=`."
             )
-
-
-def select(header: Row, body: list[Row], where: Mapping[str, object] | None) -> list[Row]:
-    """The rows that have the given value in each of the given columns."""
-    if where is not None and not isinstance(where, Mapping):
-        raise ValueError('`where` must map headings to values, as in where={"country": "Peru"}.')
-    for name, value in (where or {}).items():
-        j = find_column(header, name, "where")
-        wanted = clean(str(value))
-        present = dict.fromkeys(row[j].text for row in body)
-        if wanted not in present:
-            raise ValueError(f"No row has {wanted!r} under {name!r}. {suggest(wanted, present)}")
-        body = [row for row in body if row[j].text == wanted]
-    return body
-
-
-def repeat_remedy(header: Row, first: Row, second: Row) -> str:
-    """What to do about two rows that claim the same place in the result."""
-    differing = [
-        (name.text, one.text)
-        for name, one, other in zip(header, first, second, strict=True)
-        if name.text and one.text != other.text and one.text[:1].isalpha()
-    ]
-    example = dict(differing[:1]) or {"heading": "value"}
-    return f"Remove one; or, if the file holds several tables, pick one, as in where={example}."

@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import gammaincinv
 
+from epilab.analysis.inference.time_index import check_times, label
 from epilab.model.arguments import Array
 
 PRIOR_SHAPE, PRIOR_RATE = 1.0, 0.2  # a gamma distribution with mean 5 and deviation 5
@@ -111,7 +112,7 @@ def effective_reproduction(
         last = min(first + reach + window - 2, len(times) - 1)
         doubts.append(
             f"`cases` begins with {counts[first]:g} cases at once. If there were others before "
-            f"them, R_t is too high up to {_label(times[last])}: leave those estimates out."
+            f"them, R_t is too high up to {label(times[last])}: leave those estimates out."
         )
     if (orphans := (counts > 0) & (infectiousness == 0)).any():
         doubts.append(
@@ -147,18 +148,7 @@ def _series(cases: Any) -> pd.Series:
             "`cases` must be a list or Series of numbers, with NaN for a missing count."
         ) from None
     times = series.index
-    if not (times.dtype.kind in "iufM" or isinstance(times, pd.PeriodIndex)):
-        raise ValueError(
-            "The index of `cases` must hold times, as numbers or as dates. "
-            "Convert it with pd.to_numeric or pd.to_datetime."
-        )
-    if times.hasnans or times.isin([np.inf, -np.inf]).any():
-        raise ValueError("A time in the index of `cases` is missing or infinite. Drop that row.")
-    if times.has_duplicates:
-        raise ValueError(
-            f"`cases` has the time {_label(times[times.duplicated()][0])} twice. Keep one row, "
-            "or add them up with cases.groupby(level=0).sum()."
-        )
+    check_times(times.to_timestamp() if isinstance(times, pd.PeriodIndex) else times, "cases")
     series = series.astype(float).sort_index()
     if (wrong := (series < 0) | np.isinf(series)).any():
         raise ValueError(
@@ -200,7 +190,7 @@ def _check_spacing(times: pd.Index) -> None:
             f'If they had no report, use cases.asfreq("{step:g}D").'
         )
     raise ValueError(
-        f"The times of `cases` are uneven: the step to {_label(times[odd[0] + 1])} is "
+        f"The times of `cases` are uneven: the step to {label(times[odd[0] + 1])} is "
         f"{steps[odd[0]]:g}, where the usual one is {usual:g}. {remedy}"
     )
 
@@ -240,11 +230,7 @@ def _spans(times: pd.Index, chosen: ArrayLike) -> str:
     """The chosen times in words, as in "3, 8 to 12"."""
     runs = np.flatnonzero(np.diff(np.r_[0, chosen, 0])).reshape(-1, 2)
     spans = [
-        _label(times[start]) + (f" to {_label(times[stop - 1])}" if stop - start > 1 else "")
+        label(times[start]) + (f" to {label(times[stop - 1])}" if stop - start > 1 else "")
         for start, stop in runs[:5]
     ]
     return ", ".join(spans) + (" and later" if len(runs) > 5 else "")
-
-
-def _label(time: Any) -> str:
-    return str(time).removesuffix(" 00:00:00").removesuffix(".0")

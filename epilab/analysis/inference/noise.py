@@ -36,9 +36,7 @@ def score(noise: str, observed: Array, expected: Array) -> tuple[float, float]:
     if noise == "negative_binomial":
 
         def at(log_k: float) -> float:
-            k, mean = math.exp(log_k), expected + IMPOSSIBLE
-            ways = -betaln(k, observed + 1) - np.log(observed + k)
-            return -2 * np.sum(ways - k * np.log1p(mean / k) - observed * np.log1p(k / mean))
+            return -2 * log_likelihood(noise, observed, expected + IMPOSSIBLE, math.exp(log_k))
 
         best = minimize_scalar(at, bounds=(-5, 18), method="bounded", options={"xatol": 1e-4})
         return float(best.fun), math.exp(best.x)

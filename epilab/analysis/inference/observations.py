@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 
 from epilab.analysis.dynamics.equations import equations_of
 from epilab.analysis.dynamics.solver import solve
+from epilab.analysis.inference.time_index import check_times, label
 from epilab.model.arguments import Array, suggest
 from epilab.model.structure import Counters, Structure
 
@@ -49,7 +50,7 @@ class Observations:
     def cell(self, number: int) -> str:
         """Where one of `values` stands, in words."""
         row, column = np.argwhere(self.used)[number]
-        return f"{self.table.columns[column]!r} at {_label(self.table.index[row])}"
+        return f"{self.table.columns[column]!r} at {label(self.table.index[row])}"
 
 
 def observations(structure: Structure, data: Any, start: Any) -> Observations:
@@ -58,7 +59,7 @@ def observations(structure: Structure, data: Any, start: Any) -> Observations:
     times, origin = _times(table.index, start)
     if times[0] < origin:
         raise ValueError(
-            f"The data begin at {_label(table.index[0])}, before `start`. "
+            f"The data begin at {label(table.index[0])}, before `start`. "
             "Start earlier, or drop the rows before the start."
         )
     size = len(structure.compartments)
@@ -90,21 +91,15 @@ def _table(data: Any) -> pd.DataFrame:
             "`data` must be a DataFrame with a row for each time, such as "
             'pd.DataFrame({"I": [3, 8, 26]}, index=[1, 2, 3]).'
         )
-    for labels, kind in ((data.index, "time"), (data.columns, "column")):
-        if labels.has_duplicates:
-            twice = _label(labels[labels.duplicated()][0])
-            raise ValueError(f"`data` has the {kind} {twice} twice. Keep one, or add them up.")
+    for name in data.columns[data.columns.duplicated()]:
+        raise ValueError(f"`data` has the column {name} twice. Keep one, or add them up.")
     for name, column in data.items():
         if column.dtype.kind not in "iuf":
             raise ValueError(
                 f"Column {name!r} of `data` is not numeric. Put the times in the index, with "
                 "set_index, and write a missing value as NaN."
             )
-    if not isinstance(data.index, pd.DatetimeIndex) and data.index.dtype.kind not in "iuf":
-        raise ValueError(
-            "The index of `data` must hold times, as numbers or as dates. "
-            "Convert it with pd.to_numeric or pd.to_datetime."
-        )
+    check_times(data.index, "data")
     table = data.astype(float).sort_index()
     if np.isinf(table.to_numpy()).any():
         raise ValueError("`data` holds an infinite value. Write a missing value as NaN.")
@@ -116,15 +111,10 @@ def _times(index: pd.Index, start: Any) -> tuple[Array, float]:
     if isinstance(index, pd.DatetimeIndex):
         dates = index.tz_localize(None)  # by the calendar, so that summer time shortens no day
         first = dates[0] if start is None else _date(start)
-        times, origin = np.asarray((dates - first) / pd.Timedelta(days=1)), 0.0
-    else:
-        times = index.to_numpy(dtype=float, na_value=np.nan)
-        if start is not None and not (isinstance(start, numbers.Real) and math.isfinite(start)):
-            raise ValueError(f"`start` is {start!r}. Give a number, as the index of `data` does.")
-        origin = float(times[0] if start is None else start)
-    if not np.isfinite(times).all():
-        raise ValueError("A time in the index of `data` is missing or infinite. Drop that row.")
-    return times, origin
+        return np.asarray((dates - first) / pd.Timedelta(days=1)), 0.0
+    if start is not None and not (isinstance(start, numbers.Real) and math.isfinite(start)):
+        raise ValueError(f"`start` is {start!r}. Give a number, as the index of `data` does.")
+    return index.to_numpy(dtype=float), float(index[0] if start is None else start)
 
 
 def _date(start: Any) -> pd.Timestamp:
@@ -170,12 +160,8 @@ def _warn_of_gaps(index: pd.Index, widths: Array, counted: NDArray[np.bool_]) ->
     regular = np.mean(np.abs(widths / usual - 1) < 0.15) > 0.5
     if regular and (long := np.flatnonzero(counted & (widths > 1.5 * usual))).size:
         warnings.warn(
-            f"The new cases at {_label(index[long[0]])} are taken to cover the {widths[long[0]]:g} "
+            f"The new cases at {label(index[long[0]])} are taken to cover the {widths[long[0]]:g} "
             f"units of time since {'the row before' if long[0] else '`start`'}, where most rows "
             f"cover {usual:g}. If they too cover {usual:g}, add a row of NaN that long before.",
             stacklevel=4,
         )
-
-
-def _label(value: Any) -> str:
-    return str(value).removesuffix(" 00:00:00").removesuffix(".0")

@@ -67,11 +67,12 @@ class Derivation:
     @cached_property
     def rates(self) -> list[Expr]:
         """The rates, in a form that can be differentiated at the disease-free state."""
-        states = structure_of(self.model).state_symbols
+        structure = structure_of(self.model)
+        states, speeds = structure.state_symbols, structure.speeds
 
         def just_after(part: Expr) -> Expr:
             """In a tie, a min or max takes the branch that it takes as compartments grow."""
-            grown = {x: x + sympy.Float(1e-30 * (1 + i / 1009), 50) for i, x in enumerate(states)}
+            grown = {x: x + sympy.Float(1e-30 * speeds[i], 50) for i, x in enumerate(states)}
             return value_of(part.xreplace(grown), self.names)
 
         def smooth(part: Expr) -> Expr:
@@ -94,7 +95,7 @@ class Derivation:
                 return smooth(part.base) ** sympy.Rational(fraction(self.value(part.exp)))
             return part.func(*map(smooth, part.args)) if part.args else part
 
-        return [self.short.hide(smooth(rate)) for rate in structure_of(self.model).exact_rates]
+        return [self.short.hide(smooth(rate)) for rate in structure.exact_rates]
 
     def value(self, expression: Expr) -> float:
         return float(value_of(self.short.restore(expression), self.names))

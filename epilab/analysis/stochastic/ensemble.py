@@ -91,10 +91,9 @@ def _engine(structure: Structure, counters: Counters) -> tuple[Kernel, int, int]
     """The kernel, the threads it can use, and the events it does in a twentieth of a second."""
     text = kernel_source(structure, counters)
     if numba := numba_or_none():
-        threads = numba.config.NUMBA_NUM_THREADS
         return (
             kernel(text, True),
-            threads,
+            numba.config.NUMBA_NUM_THREADS,
             1 + 8_000_000 // len(structure.flows),
         )
     return kernel(text, False), 1, 1 + 20_000 // len(structure.flows)

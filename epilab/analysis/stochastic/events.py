@@ -12,17 +12,7 @@ from epilab.model.terms import Term, given, in_order
 
 # Counts are held as floats, in which adding one person is exact well beyond this.
 MAX_COUNT = 1e15
-_SIGNLESS = (
-    "x",
-    "p",
-    "number",
-    "add",
-    "multiply",
-    "times",
-    "divide",
-    "exp",
-    "power",
-)  # never negative
+_NEVER_NEGATIVE = ("x", "p", "number", "add", "multiply", "times", "divide", "exp", "power")
 
 
 def head_counts(initial: Mapping[str, float], structure: Structure) -> Array:
@@ -59,7 +49,7 @@ def rate_lines(
         if i is not None and not _vanishes_with(rate, given("x", i)):
             # In a population that has died out, S*I/(S + I) is 0/0, and stands for no events.
             each += [f"if x{i} == 0:", f"    invalid |= {a} > 0", f"    {a} = 0.0"]
-        if any(x.operation not in _SIGNLESS for x in in_order([rate])):
+        if any(x.operation not in _NEVER_NEGATIVE for x in in_order([rate])):
             each.append(f"invalid |= {a} < 0")
     return once, each
 

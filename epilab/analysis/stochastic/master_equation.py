@@ -159,10 +159,7 @@ def master_equation(
 
 
 def _largest_population(
-    structure: Structure,
-    parameters: Array,
-    start: Array,
-    times: Array,
+    structure: Structure, parameters: Array, start: Array, times: Array
 ) -> tuple[float, float]:
     """The peak of the deterministic population, and the time it takes to get halfway there."""
     elapsed = np.linspace(0, times[-1] - times[0], 200)

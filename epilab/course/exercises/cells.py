@@ -11,6 +11,7 @@ from epilab.course.exercises.kinds import Answerable, Choice, Code, Declare, Exe
 
 PREFIX = "exercise-"  # starts the id of every cell made here
 CELL_ID = re.compile(rf"{PREFIX}([0-9]+|[A-Z])-([0-9]+)(?:-(choices|answer|help))?")
+KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
 PLACE = re.compile(r"<!--\s*exercise:?\s+(\S+?)\s*-->")  # ends the cell that a question follows
 
 

@@ -8,12 +8,10 @@ from typing import Any
 import numpy as np
 
 from epilab.course.exercises import primers, wording
-from epilab.course.exercises.feedback import Feedback, agree, unanswered
+from epilab.course.exercises.feedback import Feedback, unanswered
 from epilab.course.exercises.functions import check_function
 from epilab.course.exercises.kinds import RIGHT, Choice, Code, Declare, Numeric, Part
 from epilab.course.exercises.typed_answers import judge
-
-__all__ = ["Feedback", "agree", "check", "check_choice", "check_numbers"]
 
 
 def check(exercise: str, answer: Any) -> Feedback:

@@ -12,7 +12,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from epilab.course import contents
 from epilab.course.contents import EXERCISES, LINK, ROOT_FILES, book_root, files_in, number_of
-from epilab.course.exercises.cells import with_exercises
+from epilab.course.exercises.cells import KERNEL, with_exercises
 from epilab.course.publishing import backups, colab, editions, wheel
 from epilab.translation import ENGLISH, LANGUAGES, _, speaking
 
@@ -26,7 +26,6 @@ OWN_PART = """\
 #   chapters:
 #   - file: book/50-own-chapter
 """
-KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
 
 
 def write_course(
@@ -178,8 +177,6 @@ def _unlinked_notebook(text: str, left_out: set[int]) -> str:
     for cell in notebook["cells"]:
         if cell["cell_type"] == "markdown":
             cell["source"] = _unlinked("".join(cell["source"]), left_out).splitlines(keepends=True)
-        elif (
-            cell.get("id") == colab.CELL_ID
-        ):  # it must not fetch the whole book in this one's place
+        elif cell.get("id") == colab.CELL_ID:  # or it would fetch the whole book
             cell["source"] = colab.setup_source(None).splitlines(keepends=True)
     return json.dumps(notebook, indent=1, ensure_ascii=False) + "\n"

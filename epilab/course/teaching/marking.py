@@ -11,7 +11,8 @@ from IPython.display import publish_display_data
 from IPython.utils.capture import capture_output
 
 from epilab.course.exercises import wording
-from epilab.course.exercises.checking import Feedback, agree, check_choice, check_numbers
+from epilab.course.exercises.checking import check_choice, check_numbers
+from epilab.course.exercises.feedback import Feedback, agree
 from epilab.course.exercises.functions import likely_cause, unmet_demand
 from epilab.course.exercises.typed_answers import unit_of
 from epilab.course.teaching.keys import language_of, parts, translation

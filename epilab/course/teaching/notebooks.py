@@ -13,7 +13,7 @@ from nbgrader.utils import compute_checksum, is_grade, is_solution
 
 from epilab.course import contents
 from epilab.course.exercises import wording
-from epilab.course.exercises.cells import answer_source
+from epilab.course.exercises.cells import KERNEL, answer_source
 from epilab.course.exercises.kinds import Choice, Code, Declare, Exercise, Numeric
 from epilab.course.exercises.translated import catalogue
 from epilab.course.publishing import colab
@@ -41,7 +41,6 @@ Run the first two code cells, then fill in the answer cells. Add cells for your 
 Before you hand in this file, restart the kernel, run all cells and save. On Colab or Binder,
 download it as .ipynb. The last cell tells you whether each answer can be read.""")
 LIBRARIES = re.compile(rf"(import|from) ({'|'.join(sorted(PACKAGES - {'__future__'}))})\b")
-KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
 
 
 def source_notebook(

@@ -3,17 +3,11 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from epilab.readers.cells import Cell, Row, filled, words
+from epilab.model.arguments import suggest
+from epilab.readers.cells import Cell, Row, clean, filled, words
 from epilab.readers.matrices.orientation import role
 from epilab.readers.numerals import is_number
-from epilab.readers.table import (
-    HEADER_SEARCH,
-    check_headed,
-    find_column,
-    repeat_remedy,
-    select,
-    without_footer,
-)
+from epilab.readers.table import HEADER_SEARCH, check_headed, find_column, without_footer
 
 
 class LongTable(NamedTuple):
@@ -75,7 +69,7 @@ def long_matrix(
     """The square of cells with participants in rows, and its labels in order of first mention."""
     header, body, pair = table
     check_headed(header, body)
-    body = select(header, body, where)
+    body = _select(header, body, where)
     who = _participant_column(header, pair, participants)
     whom = sum(pair) - who
     entries: dict[tuple[str, str], Row] = {}
@@ -86,7 +80,7 @@ def long_matrix(
         if (first := entries.setdefault((row[who].text, row[whom].text), row)) is not row:
             raise ValueError(
                 f"Rows {first[0].row} and {row[0].row} both give the contacts of "
-                f"{row[who].text!r} with {row[whom].text!r}. {repeat_remedy(header, first, row)}"
+                f"{row[who].text!r} with {row[whom].text!r}. {_repeat_remedy(header, first, row)}"
             )
     names = list(dict.fromkeys(row[j].text for j in (who, whom) for row in body))
     for one in names:
@@ -139,3 +133,28 @@ def _value_column(header: Row, body: list[Row], skip: set[int]) -> int:
         f"Several columns under row {header[0].row} hold numbers: {names}. Say which has the "
         f"contacts, as in values={header[numeric[-1]].text!r}."
     )
+
+
+def _select(header: Row, body: list[Row], where: Mapping[str, object] | None) -> list[Row]:
+    """The rows that have the given value in each of the given columns."""
+    if where is not None and not isinstance(where, Mapping):
+        raise ValueError('`where` must map headings to values, as in where={"country": "Peru"}.')
+    for name, value in (where or {}).items():
+        j = find_column(header, name, "where")
+        wanted = clean(str(value))
+        present = dict.fromkeys(row[j].text for row in body)
+        if wanted not in present:
+            raise ValueError(f"No row has {wanted!r} under {name!r}. {suggest(wanted, present)}")
+        body = [row for row in body if row[j].text == wanted]
+    return body
+
+
+def _repeat_remedy(header: Row, first: Row, second: Row) -> str:
+    """What to do about two rows that claim the same place in the result."""
+    differing = [
+        (name.text, one.text)
+        for name, one, other in zip(header, first, second, strict=True)
+        if name.text and one.text != other.text and one.text[:1].isalpha()
+    ]
+    example = dict(differing[:1]) or {"heading": "value"}
+    return f"Remove one; or, if the file holds several tables, pick one, as in where={example}."
