@@ -12,6 +12,8 @@ import pytest
 from epilab import check
 from epilab.course.exercises import loading, primers
 from epilab.course.exercises.kinds import RIGHT, Answerable, Choice, Code, Declare, Numeric
+from epilab.course.exercises.models import declaration
+from epilab.model import Model
 from tests.book.exercises import attempts
 
 IN_CHAPTERS = {n: e for c in loading.chapters() for n, e in loading.exercises_of(c).items()}
@@ -120,6 +122,17 @@ def test_a_model_starts_unanswered_and_its_mistakes_are_named(number):
         assert all(state.get(name) for name in exercise.reference().compartments), "none empty"
     for advice, mistaken in exercise.mistakes.items():
         assert advice in check(number, mistaken()).message
+
+
+@of_kind(Declare)
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_a_change_to_any_one_rate_is_seen_and_a_respelling_is_not(number):
+    right = declaration(ALL[number].reference())
+    for k, (source, target, rate, mark) in enumerate(right["flows"]):
+        for factor, same in (("7/3*3/7", True), ("1.01", False), ("(1 + step(t - 4000))", False)):
+            flows = [*right["flows"]]
+            flows[k] = source, target, f"({rate})*{factor}", mark
+            assert check(number, Model(**right | {"flows": flows})).correct is same, flows[k]
 
 
 @of_kind(Code | Declare)
