@@ -96,14 +96,17 @@ def check_model(
 
 
 def _equations(model: Model, right: Model, states: Sequence[State], tolerance: float) -> list[str]:
+    structure = structure_of(right)
+    joins = np.abs(structure.changes)
     for state in chain(states, further_states(right, model, states)):
         mine, theirs = _changes(model, state), _changes(right, state)
         if not all(map(math.isfinite, theirs.values())):
             continue  # far from the given states, the right model may overflow
-        rates = values_at(right, structure_of(right).terms, state)
-        noise = 1e-12 * max(map(abs, rates))  # where flows cancel, as at an equilibrium
-        for name, value in theirs.items():
-            same = agree(mine[name], value, tolerance) or abs(mine[name] - value) <= noise
+        rates = np.abs(values_at(right, structure.terms, state))
+        # Flows may cancel: to rounding at a given equilibrium, and by chance in a further state.
+        slack = 1e-12 * rates.max() + (state not in states) * tolerance * (joins @ rates)
+        for (name, value), allowed in zip(theirs.items(), slack, strict=True):
+            same = agree(mine[name], value, tolerance) or abs(mine[name] - value) <= allowed
             if not (same or on_a_switch(right, state)):
                 at = ", ".join(f"{symbol} = {short(x)}" for symbol, x in state.items())
                 values = {"got": short(mine[name]), "expected": short(value)}

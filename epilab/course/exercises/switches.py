@@ -25,10 +25,8 @@ _function = lru_cache(256)(partial(function, library=ARRAYS))
 @np.errstate(all="ignore")
 def values_at(model: Model, terms: tuple[Term, ...], state: Mapping[str, Any]) -> list[Any]:
     """Some of a model's terms in a state, whose entries may be arrays."""
-    x = [np.float64(state[name]) for name in model.compartments]
-    return _function(terms)(
-        x, np.float64(state.get("t", 0)), np.array([*model.parameters.values()])
-    )
+    *x, t = (np.asarray(state.get(name, 0), dtype=float) for name in (*model.compartments, "t"))
+    return _function(terms)(x, t, np.array([*model.parameters.values()]))
 
 
 def further_states(right: Model, other: Model, states: Sequence[State]) -> Iterator[State]:

@@ -179,6 +179,17 @@ def test_a_threshold_far_from_the_given_state_is_found_in_people_and_in_water():
         assert not check(cholera(**changes), exercise)
 
 
+@pytest.mark.parametrize("days", [3, 6, 7, 9, 11, 13])
+def test_a_rate_rounded_well_within_the_tolerance_passes_where_two_flows_nearly_cancel(days):
+    def seasonal(gamma=1 / days):
+        contact = f"{1.1 / days}*(1 + cos(t/58)/5)*(1 - step(mod(t, 7) - 5)/10)"
+        return model(("S", "I", f"{contact}*S*I"), RECOVERY, gamma=gamma)
+
+    exercise = replace(SIS, reference=seasonal, states=[{"S": 0.9, "I": 0.1, "t": 1}])
+    assert check(seasonal(float(f"{1 / days:.8g}")), exercise)
+    assert not check(seasonal(1.00001 / days), exercise)
+
+
 def test_a_measure_sees_what_the_equations_do_not():
     measured = replace(SIS, measures={"Flows": lambda declared: len(declared.flows)})
     split = model(INFECTION, ("I", "S", "gamma*I/4"), ("I", "S", "3*gamma*I/4"))
