@@ -25,7 +25,8 @@ _function = lru_cache(256)(partial(function, library=ARRAYS))
 @np.errstate(all="ignore")
 def values_at(model: Model, terms: tuple[Term, ...], state: Mapping[str, Any]) -> list[Any]:
     """Some of a model's terms in a state, whose entries may be arrays."""
-    *x, t = (np.asarray(state.get(name, 0), dtype=float) for name in (*model.compartments, "t"))
+    state = {"t": 0.0, **state}
+    *x, t = (np.asarray(state[name], dtype=float) for name in (*model.compartments, "t"))
     return _function(terms)(x, t, np.array([*model.parameters.values()]))
 
 
