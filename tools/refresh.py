@@ -12,7 +12,7 @@ import nbformat
 from nbclient import NotebookClient
 
 from epilab.analysis.stochastic.progress import SILENT
-from epilab.course.contents import book_root
+from epilab.course.contents import book_root, number_of
 from epilab.course.exercises.cells import with_exercises
 from epilab.course.publishing import colab
 
@@ -25,8 +25,7 @@ METADATA = {
 
 def refresh(path: Path) -> None:
     notebook = nbformat.read(path, as_version=4)
-    chapter = int(path.name[:2]) if path.name[:2].isdigit() else None
-    notebook.cells = with_exercises(notebook.cells, chapter)
+    notebook.cells = with_exercises(notebook.cells, number_of(path.name))
     notebook.cells = colab.with_setup(notebook.cells, colab.setup_source(book_root()))
     run(notebook)
     nbformat.write(notebook, path)

@@ -17,7 +17,7 @@ import nbformat
 from nbformat import NotebookNode
 
 from epilab.course.exercises import primers
-from epilab.course.exercises.cells import CELL_ID
+from epilab.course.exercises.cells import belongs_to
 from epilab.course.exercises.kinds import Choice, Code, Declare, Exercise, Numeric
 from epilab.course.publishing import colab
 from epilab.course.publishing.pages.core_path import CORE, FURTHER
@@ -50,9 +50,10 @@ def pieces(cells: Sequence[NotebookNode]) -> Iterator[Piece]:
     section, level, under_heading = "", 0, False
     ends_at = 0  # while in a fold, a heading of this level or above ends it
     for cell in cells:
-        if match := CELL_ID.fullmatch(cell.get("id", "")):
-            if not match[3]:
-                exercise = primers.find_anywhere(f"{match[1]}.{match[2]}")
+        number, role = belongs_to(cell)
+        if number:
+            if role == "statement":
+                exercise = primers.find_anywhere(number)
                 core = not ends_at and not cell.source.startswith("#")
                 yield Piece(section, core, exercise_minutes(exercise))
         elif cell.get("id") == colab.CELL_ID:

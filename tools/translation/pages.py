@@ -13,7 +13,7 @@ from nbformat import NotebookNode
 from epilab import translation
 from epilab.course.contents import PACKAGE, number_of, read_notebook
 from epilab.course.exercises import primers, translated
-from epilab.course.exercises.cells import CELL_ID, PREFIX, with_exercises
+from epilab.course.exercises.cells import PREFIX, belongs_to, with_exercises
 from epilab.course.publishing import colab, editions
 from tools.translation import code, prose
 from tools.translation.literals import Literals, parse
@@ -114,9 +114,10 @@ class Page(Source):
 
     def visit(self, say: Say) -> None:
         for cell in self._with_exercises(self.english.cells):
-            if match := CELL_ID.fullmatch(cell.id):
-                exercise = primers.find_anywhere(f"{match[1]}.{match[2]}")
-                for passage in [] if match[3] else translated.passages(exercise):
+            number, role = belongs_to(cell)
+            if number:
+                exercise = primers.find_anywhere(number)
+                for passage in translated.passages(exercise) if role == "statement" else []:
                     say(passage, "exercise")
             elif cell.id != colab.CELL_ID:
                 self._source(cell, say, None)

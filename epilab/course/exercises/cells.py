@@ -1,7 +1,8 @@
 """Lay exercises out as notebook cells."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell
@@ -13,6 +14,12 @@ PREFIX = "exercise-"  # starts the id of every cell made here
 CELL_ID = re.compile(rf"{PREFIX}([0-9]+|[A-Z])-([0-9]+)(?:-(choices|answer|help))?")
 KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
 PLACE = re.compile(r"<!--\s*exercise:?\s+(\S+?)\s*-->")  # ends the cell that a question follows
+
+
+def belongs_to(cell: Mapping[str, Any]) -> tuple[str, str]:
+    """The number of a cell's exercise and the cell's role in it, or two empty texts."""
+    match = CELL_ID.fullmatch(cell.get("id", ""))
+    return (f"{match[1]}.{match[2]}", match[3] or "statement") if match else ("", "")
 
 
 def with_exercises(cells: Sequence[NotebookNode], chapter: int | None) -> list[NotebookNode]:

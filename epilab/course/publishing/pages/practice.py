@@ -9,7 +9,7 @@ from sphinx.application import Sphinx
 from sphinx.environment import BuildEnvironment
 
 from epilab.course.exercises import primers, spelling, wording
-from epilab.course.exercises.cells import CELL_ID
+from epilab.course.exercises.cells import belongs_to
 from epilab.course.exercises.kinds import Choice, Numeric
 from epilab.course.publishing.pages.forms import choice_form, number_form
 from epilab.translation import ENGLISH, speaking
@@ -38,17 +38,11 @@ def prepare_notebook(app: Sphinx, docname: str, source: list[str]) -> None:
     cells: list[Cell] = []
     framed = set()
     for cell in notebook["cells"]:
-        number, role = _belongs_to(cell)
+        number, role = belongs_to(cell)
         if role == "statement" and not "".join(cell["source"]).startswith("#"):
             framed.add(number)
         cells += _for_the_page(cell, number, role, number in framed) if number else [cell]
     source[0] = json.dumps(notebook | {"cells": cells})
-
-
-def _belongs_to(cell: Cell) -> tuple[str, str]:
-    """The number of a cell's exercise and the cell's role in it, or two empty texts."""
-    match = CELL_ID.fullmatch(cell.get("id", ""))
-    return (f"{match[1]}.{match[2]}", match[3] or "statement") if match else ("", "")
 
 
 def _for_the_page(cell: Cell, number: str, role: str, framed: bool) -> list[Cell]:
@@ -81,7 +75,7 @@ def write_data(app: Sphinx, env: BuildEnvironment) -> None:
     pages = {}
     for docname in sorted(env.found_docs):
         if (path := Path(env.doc2path(docname))).suffix == ".ipynb":
-            found = map(_belongs_to, json.loads(path.read_bytes())["cells"])
+            found = map(belongs_to, json.loads(path.read_bytes())["cells"])
             if numbers := [number for number, role in found if role == "help"]:
                 pages[app.builder.get_target_uri(docname)] = numbers
     static = Path(app.outdir, "_static")
